@@ -9,6 +9,8 @@ pub const HORIZON: usize = 2_000_000;
 pub const DELAY: usize = 1_000_000_000;
 /// Multiplications, roughly, in one run of an algorithm.
 pub const RUN_WORK: usize = 2_000_000_000;
+/// Operations of δ in one pass over a trajectory, weighted by the precision.
+pub const PASS_WORK: usize = 200_000_000;
 /// Bits held at once by the numbers of one trajectory.
 pub const TRAJECTORY_BITS: usize = 1 << 31;
 
@@ -46,9 +48,16 @@ pub const CHAIN_CELLS: usize = 20_000;
 pub const TREE_DEPTH: usize = 1200;
 /// Products of terms in one multiplication of polynomials.
 pub const POLYNOMIAL_WORK: usize = 1_000_000;
-/// States times steps in a symbolic check of a reduction.
-pub const SYMBOLIC_STATES: usize = 16;
-/// Parameter points in a grid, or cases in a symbolic proof.
+/// The same in all of one case of a symbolic proof.
+pub const RING_WORK: usize = 3_000_000;
+/// Power of a square root in a symbolic proof, halved.
+pub const ROOT_POWER: usize = 32;
+/// Choices of the whole-number parameters in a symbolic proof.
+pub const PROOF_CASES: usize = 64;
+/// States, and steps, in a symbolic check of a reduction.
+pub const SYMBOLIC_STATES: usize = 3;
+pub const SYMBOLIC_HORIZON: usize = 4;
+/// Parameter points in a grid or a sweep.
 pub const CASES: usize = 1000;
 
 /// Refuses a `value` above `limit`, naming `what` it measures.

@@ -201,17 +201,26 @@ impl Statement for Constants {
 
 impl fmt::Display for Constants {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let list = |enclosures: &[Enclosure], between| {
-            enclosures.iter().map(Enclosure::to_string).collect::<Vec<_>>().join(between)
-        };
+        // The region is a hypothesis, so it must not be rounded outward as a result is.
+        let side = |side: &Enclosure| format!("[{}, {}]", side.lower(), side.upper());
+        let list =
+            |enclosures: &[Enclosure]| enclosures.iter().map(Enclosure::to_string).collect::<Vec<_>>().join(", ");
         write!(
             out,
             "The instance in the file has m = {} and l = {}. The Lipschitz constant of δ in each past action is {}",
             self.m,
             self.l,
-            list(&self.lipschitz, ", ")
+            list(&self.lipschitz)
         )?;
         self.range.iter().try_for_each(|range| write!(out, ", and δ lies in {range}"))?;
-        write!(out, ", on {}.", self.region.as_ref().map_or("the whole space".to_owned(), |region| list(region, " × ")))
+        write!(
+            out,
+            ", on {}.",
+            self.region.as_ref().map_or("the whole space".to_owned(), |region| region
+                .iter()
+                .map(side)
+                .collect::<Vec<_>>()
+                .join(" × "))
+        )
     }
 }

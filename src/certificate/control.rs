@@ -70,6 +70,7 @@ pub struct Online {
 impl System {
     pub fn run(&self, lambda: &Rational, Evidence { precision, optimum }: &Evidence) -> Result<Outcome> {
         let (policy, precision) = (Policy::irobd(lambda.clone())?, *precision);
+        precision.validate(1)?;
         let program = policy.program::<Real>(precision)?;
         match (self, optimum) {
             (Self::Linear { system, reduction }, None) => {

@@ -121,8 +121,13 @@ impl Statement for Evaluated {
     type Evidence = Evidence;
 
     fn check(&self, Evidence { precision, optimum }: &Evidence) -> Result<()> {
-        let optimum = optimum.enclosure(&self.instance).at("optimum")?;
-        self.score.require_covers(&Score::new(&self.player.cost(&self.instance, *precision)?, &optimum))
+        // The two halves are independent, and each takes a while on a long trace.
+        let (cost, optimum) = std::thread::scope(|scope| {
+            let cost = scope.spawn(|| self.player.cost(&self.instance, *precision));
+            let optimum = optimum.enclosure(&self.instance).at("optimum");
+            (cost.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)), optimum)
+        });
+        self.score.require_covers(&Score::new(&cost?, &optimum?))
     }
 }
 

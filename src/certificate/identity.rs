@@ -50,7 +50,7 @@ fn cases(claim: &Assertion) -> Result<Vec<Bindings<Rational>>> {
     let mut cases = vec![Bindings::new()];
     for name in ["k", "p", "T"].into_iter().filter(|name| *name != "T" || claim.mentions(name)) {
         let Some(values) = claim.parameters.get(name).and_then(|range| range.integers()) else { continue };
-        limits::at_most(cases.len().saturating_mul(values.size_hint().0), limits::CASES, "the number of cases")?;
+        limits::at_most(cases.len().saturating_mul(values.size_hint().0), limits::PROOF_CASES, "the number of cases")?;
         let extend = |case: Bindings<Rational>| {
             values.clone().map(move |value| {
                 case.clone().into_iter().chain([(name.to_owned(), Rational::of_count(value))]).collect()

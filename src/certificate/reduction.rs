@@ -92,13 +92,15 @@ impl Statement for CostIdentity {
             &[Subject::LinearControl, Subject::PrintedLinearControl, Subject::Tracking],
         )?
         .count("T")?;
+        require!(
+            claim.parameters.len() == 1 && self.parameters.len() == 1 && !claim.mentions("p"),
+            Rejected,
+            "the only parameter of a cost identity is T"
+        );
         require!(horizon > 0 && !blocks.is_empty() && !blocks.contains(&0), Rejected, "the shape is empty");
         let size = blocks.iter().fold(0_usize, |sum, length| sum.saturating_add(*length));
-        limits::at_most(
-            size.saturating_mul(horizon),
-            limits::SYMBOLIC_STATES,
-            "the number of states times the horizon",
-        )?;
+        limits::at_most(size, limits::SYMBOLIC_STATES, "the number of states")?;
+        limits::at_most(horizon, limits::SYMBOLIC_HORIZON, "the horizon")?;
         let [cost, reduced_cost] = match claim.about {
             Subject::Tracking => tracking_costs(&ring, size, horizon)?,
             Subject::PrintedLinearControl => linear_costs(&ring, blocks, horizon, Reduction::Printed)?,

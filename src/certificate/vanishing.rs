@@ -98,12 +98,12 @@ impl Statement for Vanishing {
 
 impl fmt::Display for Vanishing {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let conditions: Vec<String> = self.wherever.iter().map(|condition| format!(" wherever {condition}")).collect();
+        let conditions: Vec<String> = self.wherever.iter().map(|condition| format!(" and {condition}")).collect();
         write!(
             out,
-            "The claim {} is false for every constant{}, as at {}, once k is large.",
+            "The claim {} is false for every constant wherever it has instances{}, as at {}, once k is large.",
             self.claim,
-            conditions.join(" and"),
+            conditions.concat(),
             spell(&self.parameters)
         )
     }

@@ -114,8 +114,12 @@ impl Witness {
 
 /// Every number from `ratio` up. An infinite ratio is above any bound, so a huge one stands in.
 pub fn at_least(ratio: &Extended) -> Real {
-    let huge = || Rational::from(10).power(300).unwrap_or_default();
-    Real::spanning(&Enclosure::new(ratio.finite().cloned().unwrap_or_else(huge), Extended::Infinity), Precision::FINE)
+    let least = if *ratio == Extended::Infinity {
+        Rational::from(10).power(300).unwrap_or_default().into()
+    } else {
+        ratio.clone()
+    };
+    Real::spanning(&Enclosure::new(least, Extended::Infinity), Precision::FINE)
 }
 
 fn require_in_class(instance: &Instance, lipschitz: &[Rational], tree: &Tree, class: &Class) -> Result<()> {

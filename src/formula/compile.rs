@@ -14,7 +14,7 @@ pub(super) const BUILTINS: [&str; 12] =
 const FUNCTIONS: [Function; 7] =
     [Function::Abs, Function::Sqrt, Function::Exp, Function::Log, Function::Sin, Function::Cos, Function::Tanh];
 
-pub(super) fn is_builtin(name: &str) -> bool {
+pub fn is_builtin(name: &str) -> bool {
     BUILTINS.contains(&name)
 }
 

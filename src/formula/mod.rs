@@ -10,7 +10,7 @@ mod scope;
 mod syntax;
 mod term;
 
-pub use compile::{Compiler, Language};
+pub use compile::{Compiler, Language, is_builtin};
 pub use scope::{Bindings, Definitions, Plain};
 pub use syntax::{Comparison, Formula, Relation};
 #[cfg(feature = "full")]

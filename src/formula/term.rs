@@ -78,6 +78,17 @@ impl<S: Scalar, A: Clone> Term<S, A> {
         }
     }
 
+    /// The number of operations, where a function counts as ten.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Constant(_) | Self::Atom(_) => 1,
+            Self::Sum(terms) => terms.iter().map(Self::size).sum(),
+            Self::Scaled(_, term) => 1 + term.size(),
+            Self::Function(_, argument, _) => 10 + argument.size(),
+            Self::Binary(_, left, right, _) => left.size() + right.size(),
+        }
+    }
+
     pub fn visit<'a>(&'a self, visit: &mut impl FnMut(&'a A)) {
         match self {
             Self::Constant(_) => {}

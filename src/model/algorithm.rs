@@ -2,7 +2,7 @@
 
 use super::{Program, Rule};
 use crate::error::{Error, Locate, Result};
-use crate::formula::{Bindings, Combination, Compiler, Definitions, Formula, Language, Value};
+use crate::formula::{Bindings, Combination, Compiler, Definitions, Formula, Language, Value, is_builtin};
 use crate::number::{Precision, Rational, Real, Scalar, Sign};
 use crate::text::{quoted, suggestion};
 use crate::{limits, text};
@@ -76,14 +76,14 @@ impl TryFrom<AlgorithmFile> for Algorithm {
             quoted(&file.action),
             suggestion(&file.action, registers.iter().map(String::as_str))
         );
-        for name in &registers {
+        for name in registers.iter().chain(file.parameters.keys().filter(|name| *name != "lambda")) {
             let simple = name.parse::<Formula>().is_ok_and(|formula| formula.as_name() == Some(name));
-            require!(
-                simple && !RESERVED.contains(&name.as_str()) && !file.parameters.contains_key(name),
-                Input,
-                "{} cannot name a register",
-                quoted(name)
-            );
+            let is_parameter = file.parameters.contains_key(name);
+            // A claim gives T, d and p values of its own accord.
+            let taken = RESERVED.contains(&name.as_str())
+                || is_builtin(name)
+                || (is_parameter && (registers.contains(name) || ["T", "d", "p"].contains(&name.as_str())));
+            require!(simple && !taken, Input, "{} cannot name a register or a parameter", quoted(name));
         }
         for (name, parameter) in &file.parameters {
             require!(
@@ -254,13 +254,19 @@ impl fmt::Display for Algorithm {
         let list = |rules: &Bindings<Formula>| {
             rules.iter().map(|(register, rule)| format!("{register} = {rule}")).collect::<Vec<_>>().join(", ")
         };
+        let defaults = self
+            .0
+            .parameters
+            .iter()
+            .filter_map(|(name, parameter)| Some(format!("; {name} defaults to {}", parameter.default.as_ref()?)));
         let forecast = self.0.forecast.as_ref().map_or("none".to_owned(), list);
         write!(
             out,
-            "the user's algorithm {} (observe: {}; forecast: {forecast}; play {})",
+            "the user's algorithm {} (observe: {}; forecast: {forecast}; play {}{})",
             quoted(self.name()),
             list(&self.0.observe),
-            text::printable(&self.0.action)
+            self.0.action,
+            defaults.collect::<String>()
         )
     }
 }

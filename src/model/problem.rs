@@ -19,6 +19,17 @@ pub struct Problem<S> {
 impl<S: Numeric> Problem<S> {
     pub fn new(instance: &Instance, precision: Precision) -> Result<Self> {
         precision.validate(instance.horizon() * instance.dimension())?;
+        let words = (precision.bits() / 256).max(1);
+        let work = instance
+            .switching
+            .delta::<f64>(Precision::DOUBLE)
+            .map_or(1, |delta| delta.size())
+            .saturating_mul(instance.horizon().max(1) * words * words.isqrt());
+        crate::limits::at_most(
+            work,
+            crate::limits::PASS_WORK,
+            "the work of one pass (size of δ × horizon × precision)",
+        )?;
         Ok(Self {
             delta: instance.switching.delta(precision)?,
             history: vector::lift_all(&instance.history, precision),

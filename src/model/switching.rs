@@ -65,6 +65,11 @@ fn lag(name: &str) -> Option<usize> {
     if name == "x" { Some(1) } else { name.strip_prefix('y')?.parse().ok() }
 }
 
+/// Whether a formula for δ gives this name a meaning of its own.
+pub(super) fn is_reserved(name: &str) -> bool {
+    lag(name).is_some() || crate::formula::is_builtin(name)
+}
+
 impl<S: Scalar> Language<S> for PastActions {
     type Atom = usize;
     type Point = Infallible;
@@ -88,14 +93,13 @@ impl<S: Scalar> Language<S> for PastActions {
 impl SwitchingMap {
     /// Formulas get a memory of at least `least_memory`, whatever lags they mention.
     pub fn new(source: Switching, least_memory: usize) -> Result<Self> {
+        if let Some(name) = source.constants.keys().find(|name| is_reserved(name)) {
+            return Err(error!(Input, "constants: {} already has a meaning", crate::text::quoted(name)));
+        }
         let (dimension, memory) = match (&source.linear, &source.formula) {
             (Some(matrices), None) => (matrices.first().map_or(0, Matrix::rows), matrices.len()),
             (None, Some(formulas)) => {
-                let lags = formulas
-                    .iter()
-                    .flat_map(Formula::names)
-                    .filter(|name| !source.constants.contains_key(*name))
-                    .filter_map(lag);
+                let lags = formulas.iter().flat_map(Formula::names).filter_map(lag);
                 (formulas.len(), lags.fold(least_memory.max(1), usize::max))
             }
             _ => return Err(error!(Input, "give either `linear` or `formula`")),
@@ -175,6 +179,14 @@ impl<S: Scalar> Delta<S> {
             .map(|formula| compiler.compile(formula)?.into_scalar())
             .collect::<Result<_>>()
             .map(Self::Formulas)
+    }
+
+    /// The operations in one application.
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Affine(affine) => affine.matrices.len() * self.dimension().pow(2),
+            Self::Formulas(terms) => terms.iter().map(Term::size).sum(),
+        }
     }
 
     /// δ(past), where `past` is y_{t−1}, y_{t−2}, …

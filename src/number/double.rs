@@ -91,6 +91,15 @@ impl Field for DoubleInterval {
 
     #[inline]
     fn times(&self, other: &Self) -> Self {
+        // Most products are of two intervals that exclude zero, and need only two multiplications.
+        if self.sign().is_nonzero() && other.sign().is_nonzero() {
+            let least = |interval: &Self| interval.lower.max(-interval.upper);
+            let size = Self::new(
+                product_below(least(self), least(other)),
+                -product_below(-self.magnitude(), other.magnitude()),
+            );
+            return if (self.lower > 0.0) == (other.lower > 0.0) { size } else { size.negated() };
+        }
         let least = |a: &Self| {
             let with = |end| product_below(end, other.lower).min(product_below(end, other.upper));
             with(a.lower).min(with(a.upper))

@@ -42,6 +42,21 @@ impl Extended {
         self.finite().map_or_else(|| self.clone(), |value| value.rounded(digits, rounding).into())
     }
 
+    /// Moves a positive end that is too large or too small to write out, in the given direction.
+    fn writable(&self, rounding: Rounding) -> Self {
+        let Some(value) = self.finite().filter(|value| value.bits() > 13_000 && value.sign() == super::Sign::Positive)
+        else {
+            return self.clone();
+        };
+        let [tiny, huge] = [-4000, 4000].map(|exponent| Rational::from(10).power(exponent).unwrap_or_default());
+        match rounding {
+            Rounding::Down if *value < tiny => Self::zero(),
+            Rounding::Down => huge.min(value.clone()).into(),
+            _ if *value > huge => Self::Infinity,
+            _ => tiny.max(value.clone()).into(),
+        }
+    }
+
     pub(crate) fn brief(&self, rounding: Rounding) -> String {
         self.finite().map_or_else(|| self.to_string(), |value| value.brief(12, rounding))
     }
@@ -152,7 +167,10 @@ impl Enclosure {
         if self.lower == self.upper {
             return self.clone();
         }
-        Self::new(self.lower.rounded(digits, Rounding::Down), self.upper.rounded(digits, Rounding::Up))
+        Self::new(
+            self.lower.writable(Rounding::Down).rounded(digits, Rounding::Down),
+            self.upper.writable(Rounding::Up).rounded(digits, Rounding::Up),
+        )
     }
 
     /// The ratio of two costs, where 0/0 is 1 and a positive cost over 0 is infinite.

@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 use std::str::FromStr;
 
 fn ten_to(exponent: usize) -> Integer {
-    Integer::u_pow_u(10, exponent as u32).into()
+    10_u128.checked_pow(exponent as u32).map_or_else(|| Integer::u_pow_u(10, exponent as u32).into(), Integer::from)
 }
 
 /// Splits off a leading sign, and says whether it is a minus.
@@ -72,14 +72,23 @@ impl FromStr for Rational {
     }
 }
 
+/// Whether a number is a power of five, and if so which.
+fn powers_of_five(number: Integer) -> (bool, u32) {
+    if let Some(small) = number.to_u128() {
+        return (5_u128.pow(small.ilog(5)) == small, small.ilog(5));
+    }
+    let (rest, fives) = number.remove_factor(&Integer::from(5));
+    (rest == 1, fives)
+}
+
 /// Small fractions print as fractions, other terminating decimals as decimals.
 impl fmt::Display for Rational {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let denominator = self.0.denom();
         let twos = denominator.find_one(0).unwrap_or(0);
-        let (rest, fives) = Integer::from(denominator >> twos).remove_factor(&Integer::from(5));
+        let (terminates, fives) = powers_of_five(Integer::from(denominator >> twos));
         let small = *denominator <= 64 && self.0.numer().significant_bits() <= 8;
-        if rest != 1 || small || self.0.is_integer() || twos > 2 * fives + 16 {
+        if !terminates || small || self.0.is_integer() || twos > 2 * fives + 16 {
             return out.pad(&self.0.to_string());
         }
         let places = twos.max(fives) as usize;

@@ -14,6 +14,8 @@ mod rational;
 mod real;
 mod ring;
 mod symbolic;
+#[cfg(test)]
+mod tests;
 pub mod vector;
 
 pub use double::DoubleInterval;

@@ -51,6 +51,10 @@ impl Polynomial {
         self.0.iter()
     }
 
+    pub fn size(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn is_zero(&self) -> bool {
         self.0.is_empty()
     }
@@ -117,18 +121,24 @@ impl Polynomial {
     }
 
     /// Replaces the square of `variable` by `square`, which does not contain it.
-    pub fn reduced(self, variable: usize, square: &Self) -> Option<Self> {
-        let divisor = Monomial([(variable, 2)].into());
-        let (mut kept, mut replaced) = (Self::default(), Self::default());
-        for (monomial, coefficient) in self.0 {
-            match monomial.over(&divisor) {
-                Some(rest) => replaced.add_term(rest, coefficient),
-                None => kept.add_term(monomial, coefficient),
+    pub fn reduced(mut self, variable: usize, square: &Self) -> Option<Self> {
+        let (divisor, mut kept) = (Monomial([(variable, 2)].into()), Self::default());
+        if !self.0.keys().any(|monomial| monomial.0.get(&variable).is_some_and(|power| *power > 1)) {
+            return Some(self);
+        }
+        for _ in 0..limits::ROOT_POWER {
+            let mut replaced = Self::default();
+            for (monomial, coefficient) in self.0 {
+                match monomial.over(&divisor) {
+                    Some(rest) => replaced.add_term(rest, coefficient),
+                    None => kept.add_term(monomial, coefficient),
+                }
             }
+            if replaced.is_zero() {
+                return Some(kept);
+            }
+            self = replaced.times(square)?;
         }
-        if replaced.is_zero() {
-            return Some(kept);
-        }
-        Some(kept.plus(replaced.reduced(variable, square)?.times(square)?))
+        None
     }
 }

@@ -31,6 +31,8 @@ struct State {
     /// Each is `Positive` or `NonNegative`.
     hypotheses: Vec<(Polynomial, Sign)>,
     opaque: Vec<(Opaque, usize)>,
+    /// Products of terms so far.
+    spent: usize,
 }
 
 /// A shared handle. Variable 0 is π in every ring.
@@ -79,8 +81,16 @@ impl Ring {
     pub fn scoped(&self, check: impl FnOnce() -> crate::error::Result<()>) -> crate::error::Result<()> {
         let before = self.0.borrow().clone();
         let outcome = check();
-        *self.0.borrow_mut() = before;
+        let spent = self.0.borrow().spent;
+        *self.0.borrow_mut() = State { spent, ..before };
         outcome
+    }
+
+    /// Whether the limit on all of a proof's work allows this much more.
+    pub(super) fn afford(&self, work: usize) -> bool {
+        let spent = &mut self.0.borrow_mut().spent;
+        *spent = spent.saturating_add(work);
+        *spent <= crate::limits::RING_WORK
     }
 
     pub(super) fn is_integer(&self, variable: usize) -> bool {
@@ -112,6 +122,9 @@ impl Ring {
 
     /// The sign that follows from the hypotheses, or `Unknown`.
     pub(super) fn sign(&self, polynomial: &Polynomial) -> Sign {
+        if !self.afford(polynomial.size()) {
+            return Sign::Unknown;
+        }
         let state = self.0.borrow();
         let from_below =
             |polynomial: &Polynomial| state.sign_from_below(polynomial, SIGN_DEPTH, &mut SIGN_EFFORT.clone());

@@ -24,9 +24,18 @@ pub struct Symbolic {
 
 operators!(Symbolic);
 
-fn times_factors(start: &Polynomial, factors: impl IntoIterator<Item = (Polynomial, u32)>) -> Option<Polynomial> {
-    factors.into_iter().try_fold(start.clone(), |product, (factor, power)| {
-        (0..power).try_fold(product, |product, _| product.times(&factor))
+/// `None` if the product is past the limits.
+fn product(a: &Polynomial, b: &Polynomial, ring: Option<&Ring>) -> Option<Polynomial> {
+    ring.is_none_or(|ring| ring.afford(a.size() * b.size())).then(|| a.times(b))?
+}
+
+fn times_factors(
+    start: &Polynomial,
+    factors: impl IntoIterator<Item = (Polynomial, u32)>,
+    ring: Option<&Ring>,
+) -> Option<Polynomial> {
+    factors.into_iter().try_fold(start.clone(), |so_far, (factor, power)| {
+        (0..power).try_fold(so_far, |so_far, _| product(&so_far, &factor, ring))
     })
 }
 
@@ -62,10 +71,10 @@ impl Symbolic {
     }
 
     /// The numerator once the value is written over a multiple of its denominator.
-    fn over_common(&self, common: &Factors) -> Option<Polynomial> {
+    fn over_common(&self, common: &Factors, ring: Option<&Ring>) -> Option<Polynomial> {
         let missing =
             common.iter().map(|(factor, power)| (factor.clone(), power - self.denominator.get(factor).unwrap_or(&0)));
-        times_factors(self.numerator()?, missing)
+        times_factors(self.numerator()?, missing, ring)
     }
 
     /// Whether the value is an integer whenever the integer variables are.
@@ -97,7 +106,7 @@ impl Symbolic {
         let (ring, too_large) = (self.ring("a square root")?, || not_algebraic("a square root"));
         let square = self
             .numerator()
-            .and_then(|numerator| times_factors(numerator, self.denominator.clone()))
+            .and_then(|numerator| times_factors(numerator, self.denominator.clone(), Some(ring)))
             .ok_or_else(too_large)?;
         let known =
             ring.opaque().into_iter().find(|(value, _)| matches!(value, Opaque::Root(known) if *known == square));
@@ -140,7 +149,8 @@ impl Field for Symbolic {
             let present = common.entry(factor.clone()).or_default();
             *present = *power.max(present);
         }
-        let numerator = self.over_common(&common).zip(other.over_common(&common)).map(|(a, b)| a.plus(b));
+        let ring = self.ring.as_ref().or(other.ring.as_ref());
+        let numerator = self.over_common(&common, ring).zip(other.over_common(&common, ring)).map(|(a, b)| a.plus(b));
         self.result(other, numerator, common, self.built.of_sum(other.built))
     }
 
@@ -153,7 +163,10 @@ impl Field for Symbolic {
         for (factor, power) in &other.denominator {
             *denominator.entry(factor.clone()).or_default() += power;
         }
-        let numerator = self.numerator().zip(other.numerator()).and_then(|(a, b)| a.times(b));
+        let numerator = self
+            .numerator()
+            .zip(other.numerator())
+            .and_then(|(a, b)| product(a, b, self.ring.as_ref().or(other.ring.as_ref())));
         self.result(other, numerator, denominator, self.built.of_product(other.built))
     }
 
@@ -184,7 +197,7 @@ impl Field for Symbolic {
         if rest.as_constant().is_none() {
             *factors.entry(rest.scaled(&scale)).or_default() += 1;
         }
-        let numerator = times_factors(&Polynomial::constant(scale), other.denominator.clone());
+        let numerator = times_factors(&Polynomial::constant(scale), other.denominator.clone(), other.ring.as_ref());
         Ok(self.times(&other.result(other, numerator, factors, sign)))
     }
 

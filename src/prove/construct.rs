@@ -59,7 +59,7 @@ pub struct Constructed {
 
 impl Construction {
     /// Its parameters, with their defaults.
-    pub(crate) fn defaults(self) -> &'static [(&'static str, &'static str)] {
+    fn defaults(self) -> &'static [(&'static str, &'static str)] {
         match self {
             Self::Exponential | Self::Strongest => &[("m", "1"), ("alpha", "2"), ("k", "3")],
             Self::Sine => &[("n", "3"), ("epsilon", "1"), ("gamma", "1/10")],

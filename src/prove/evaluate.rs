@@ -7,6 +7,7 @@ use crate::error::{ErrorKind, Result};
 use crate::limits;
 use crate::model::{Instance, Problem};
 use crate::number::{Enclosure, Numeric, Precision, Rational, Real, vector};
+use rayon::prelude::*;
 use std::time::{Duration, Instant};
 
 /// How hard [`evaluate`] tries.
@@ -151,14 +152,17 @@ pub(super) fn evaluate_from(
         None if short => Precision::new(128, 4096),
         None => Precision::DOUBLE,
     };
+    // No precision helps a cost that is certainly too large to write out.
+    let doubt = |cost: &Enclosure| {
+        if cost.lower().finite().is_some_and(|lower| lower.bits() > 20_000 && lower.to_f64().is_infinite()) {
+            0.0
+        } else {
+            cost.relative_width()
+        }
+    };
     let play = || -> Result<_> {
-        let (precision, cost) = sharpen(
-            first,
-            chosen.is_none(),
-            |precision| player.cost(instance, precision),
-            Enclosure::relative_width,
-            deadline,
-        )?;
+        let (precision, cost) =
+            sharpen(first, chosen.is_none(), |precision| player.cost(instance, precision), doubt, deadline)?;
         Ok((precision, cost, approximate_actions(instance, &player, precision)?))
     };
     let (played, bracket) = if instance.switching.affine.is_some() {
@@ -173,7 +177,8 @@ pub(super) fn evaluate_from(
     let approximate = |(target, offset): (&Vec<Rational>, &Vec<Rational>)| {
         vector::sum::<f64>(&vector::lift(target, precision), &vector::lift(offset, precision))
     };
-    let optimal_actions = instance.targets().iter().zip(&evidence.offsets).map(approximate).collect();
+    let optimal_actions =
+        instance.targets().par_iter().zip(&evidence.offsets).with_min_len(4096).map(approximate).collect();
     let certificate = Verified::new(
         Evaluated { score: score.clone(), player, instance: instance.clone() },
         Evidence { precision, optimum: evidence },

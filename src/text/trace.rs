@@ -8,6 +8,7 @@ use super::{quoted, suggestion};
 use crate::error::{Locate, Result};
 use crate::limits;
 use crate::number::Rational;
+use rayon::prelude::*;
 use std::path::Path;
 
 /// A space stands for any run of blanks.
@@ -140,7 +141,8 @@ impl TraceFormat {
             );
             values.collect()
         };
-        rows.iter().map(read_row).collect()
+        // Collected whole first, so that the fault that is reported is always the earliest.
+        rows.into_par_iter().with_min_len(4096).map(|row| read_row(&row)).collect::<Vec<_>>().into_iter().collect()
     }
 
     fn find_header(&self, text: &str, dimension: usize) -> Result<Layout> {

@@ -14,8 +14,9 @@ pub const INTEGERS: [&str; 5] = ["k", "p", "T", "d", "n"];
 /// Whether the checker reads this name when it decides which instances the claim covers.
 pub(super) fn is_structural(name: &str, claim: &Assertion) -> bool {
     let per_lag = name.strip_prefix('L').is_some_and(|lag| lag.chars().all(|letter| letter.is_ascii_digit()));
-    let alpha = name == "alpha" && claim.switching == Family::Scalar;
-    INTEGERS.contains(&name) || per_lag || alpha || ["m", "l", "target_size", "target_rate"].contains(&name)
+    let alpha = name == "alpha" && claim.switching != Family::Lipschitz;
+    let lambda = name == "lambda" && claim.about.is_control();
+    INTEGERS.contains(&name) || per_lag || alpha || lambda || ["m", "l", "target_size", "target_rate"].contains(&name)
 }
 
 /// A claim with a value, numeric or symbolic, for each parameter.

@@ -40,6 +40,12 @@ pub enum Subject {
     Tracking,
 }
 
+impl Subject {
+    pub fn is_control(self) -> bool {
+        matches!(self, Self::LinearControl | Self::PrintedLinearControl | Self::Tracking)
+    }
+}
+
 /// The switching maps that a claim about instances ranges over.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "full", derive(schemars::JsonSchema))]
@@ -129,6 +135,7 @@ impl Assertion {
         if let Some(name) = self.vocabulary().iter().find(|name| in_hypotheses.contains(*name)) {
             return Err(error!(Input, "assume: it may restrict parameters only, not `{name}`"));
         }
+        self.refuse_what_nothing_checks()?;
         let needs = |name: &str| {
             require!(
                 self.parameters.contains_key(name),
@@ -163,6 +170,29 @@ impl Assertion {
             Subject::EveryAlgorithm => ["m", "k"].into_iter().try_for_each(needs),
             _ => Ok(()),
         }
+    }
+
+    /// A statement is printed whole, so it may hold nothing that the checker would pass over.
+    fn refuse_what_nothing_checks(&self) -> Result<()> {
+        let on_instances = matches!(self.about, Subject::Instances | Subject::Rivalry);
+        let plain = self.algorithm == Algorithm::irobd() && self.switching == Family::Lipschitz && !self.action_sets;
+        require!(
+            on_instances || plain,
+            Input,
+            "`algorithm`, `switching` and `action_sets` apply only to a claim about instances"
+        );
+        for name in self.parameters.keys().map(String::as_str).chain(self.define.names()) {
+            let idle = self.about == Subject::EveryAlgorithm
+                && (["p", "d", "target_size", "target_rate"].contains(&name) || super::switching::is_reserved(name));
+            require!(!idle, Input, "{} cannot be used in a claim about every algorithm", quoted(name));
+            require!(
+                !self.is_infinite(name) || (name == "l" && !self.algorithm.parameters().contains_key(name)),
+                Input,
+                "parameters: only `l` can be infinite, not {}",
+                quoted(name)
+            );
+        }
+        Ok(())
     }
 
     /// Whether the statement or its hypotheses use a name.

@@ -65,7 +65,6 @@ impl TryFrom<TrackingFile> for TrackingSystem {
     fn try_from(file: TrackingFile) -> Result<Self> {
         let nonlinear = SwitchingMap::new(Switching::formulas(file.g.clone(), file.constants.clone()), 1).at("g")?;
         require!(nonlinear.memory == 1, Input, "g: it may depend on the present state `x` only");
-        require!(!file.constants.contains_key("x"), Input, "constants: `x` is the state");
         file.a.require_shape(file.g.len(), file.g.len()).at("A")?;
         file.initial.iter().try_for_each(|initial| require_length(initial, file.g.len())).at("initial")?;
         require!(file.weight.is_some() != file.weights.is_some(), Input, "give either `Q` or `Qs`");

@@ -1,7 +1,7 @@
 //! Multipliers from a local optimum, and branch and bound where they leave a gap.
 
 use super::descent::Descent;
-use super::{GAP, Search, decimals};
+use super::{GAP, Search, rationals};
 use crate::certificate::optimum::Floor;
 use crate::certificate::optimum::branches::{Branch, Branches, Leaf, Terms};
 use crate::certificate::optimum::duals::Duals;
@@ -78,9 +78,9 @@ impl<S: Bounded> Search<'_, S> {
         let (horizon, size) = (self.instance.horizon(), self.instance.dimension());
         let faces =
             local.face_duals().filter(|_| self.instance.action_set.as_ref().is_some_and(|set| set.sides.is_none()));
-        let anchor = (self.instance.memory() > 1).then(|| decimals(&local.offsets));
+        let anchor = (self.instance.memory() > 1).then(|| rationals(&local.offsets));
         let mut leaf =
-            Leaf { duals: Duals { multipliers: Some(decimals(&local.residuals)), faces }, anchor, trees: Vec::new() };
+            Leaf { duals: Duals { multipliers: Some(rationals(&local.residuals)), faces }, anchor, trees: Vec::new() };
         let terms = Terms::new(self.local, &leaf)?;
         let points: Vec<Cell> = local.offsets.iter().flatten().map(|at| Cell { lower: *at, upper: *at }).collect();
         let tolerance = (0.5 * GAP * self.best.cost).max(0.5 * (local.cost - self.best.cost)) / horizon as f64;

@@ -15,6 +15,7 @@ use crate::error::{ErrorKind, Result};
 use crate::model::{Instance, Problem, World};
 use crate::number::{Bounded, DoubleInterval, Enclosure, Field, Numeric, Precision, Rational, Real, Rounding, vector};
 use descent::Descent;
+use rayon::prelude::*;
 use std::time::Instant;
 
 /// Up to this horizon, a linear quadratic instance is solved exactly.
@@ -37,7 +38,7 @@ impl Bracket {
 
     /// Rounds a trajectory into the action set.
     fn of_doubles(instance: &Instance, precision: Precision, offsets: &Offsets, floor: Floor) -> Result<Self> {
-        let mut offsets = decimals(offsets);
+        let mut offsets = rationals(offsets);
         if let Some(set) = &instance.action_set {
             for (offset, target) in offsets.iter_mut().zip(instance.targets()) {
                 *offset = vector::difference(&set.nearest_point(&vector::sum(target, offset))?, target);
@@ -47,8 +48,13 @@ impl Bracket {
     }
 }
 
-pub fn decimals(rows: &[Vec<f64>]) -> Vec<Vec<Rational>> {
-    rows.iter().map(|row| row.iter().map(|value| Rational::from_f64(*value).unwrap_or_default()).collect()).collect()
+pub fn rationals(rows: &[Vec<f64>]) -> Vec<Vec<Rational>> {
+    // Decimals are easier to read, but on a long trace binary fractions are much quicker to make.
+    let exact = if rows.len() > 10_000 { Rational::from_binary } else { Rational::from_f64 };
+    rows.par_iter()
+        .with_min_len(4096)
+        .map(|row| row.iter().map(|value| exact(*value).unwrap_or_default()).collect())
+        .collect()
 }
 
 /// The offsets of the optimum of a linear quadratic instance, by one Newton step from the targets.

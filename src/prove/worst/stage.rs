@@ -225,6 +225,8 @@ impl<'a> Stage<'a> {
             .map(|vector| (*vector, if matches!(vector, Basis::Target(_)) { m.sqrt().recip() } else { 1.0 }))
             .collect();
         self.scales.extend(inherited.into_iter().filter(|(_, length)| *length > 0.0));
+        // A length of zero means that the point depends only on vectors that were left out.
+        let usable = |length: f64| if length > 0.0 { length } else { 1.0 };
         // A point may depend on one that is listed later, so the guesses are made twice.
         for _ in 0..2 {
             for index in 0..self.step.images.len() {
@@ -233,7 +235,7 @@ impl<'a> Stage<'a> {
                     .iter()
                     .zip(1..)
                     .map(|(point, lag)| self.length(&rough(&point.minus(&self.step.comparator(lag).vector))));
-                self.scales.insert(Basis::Image(index), (slope * errors.fold(0.0, f64::max)).max(1e-9));
+                self.scales.insert(Basis::Image(index), usable(slope * errors.fold(0.0, f64::max)));
             }
             for index in 0..self.step.samples.len() {
                 let sample = &self.step.samples[index];
@@ -245,7 +247,7 @@ impl<'a> Stage<'a> {
                     Some(_) => self.length(&offset) / (1.0 + push),
                     None => self.length(&offset) / if push > 0.0 { push } else { m.recip() },
                 };
-                self.scales.insert(Basis::Gradient(index), length.max(1e-9));
+                self.scales.insert(Basis::Gradient(index), usable(length));
             }
         }
     }
