@@ -244,6 +244,14 @@ impl Claim {
                 })
                 .collect();
         }
+        if let Some(name) = self
+            .assertion
+            .parameters
+            .keys()
+            .find(|name| !self.assertion.is_infinite(name) && points.iter().any(|point| !point.contains_key(*name)))
+        {
+            return Err(error!(Input, "audit.grid: `{name}` has a range, so the grid must list values for it"));
+        }
         let first_fault = points.first().and_then(|point| self.assertion.admit(point).err());
         points.retain(|point| self.assertion.admit(point).is_ok());
         require!(

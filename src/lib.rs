@@ -26,6 +26,8 @@ mod error;
 
 mod limits;
 
+mod message;
+
 mod number;
 
 mod text;

@@ -27,7 +27,7 @@ fn give_up(fault: &ratiocert::Error) -> ! {
     std::process::exit(2)
 }
 
-libfuzzer_sys::fuzz_target!(init: _ = LazyLock::force(&CLAIM), |bytes: &[u8]| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let probe = CLAIM.probe(bytes).unwrap_or_else(|fault| give_up(&fault));
     // The levels crowd together towards the bound.
     let level = -16.0 * (1.0 - probe.closeness.clamp(0.0, 1.0)).ln();

@@ -138,7 +138,7 @@ pub(crate) fn rule(claim: &Claim, folder: Option<&Path>) -> Result<Ruling> {
 pub(crate) fn audit_observed(claims: &[Claim], folder: Option<&Path>, done: impl Fn() + Sync) -> Result<Vec<Ruling>> {
     let mut stems = BTreeSet::new();
     if let Some(claim) = claims.iter().find(|claim| !stems.insert(claim.file_stem().to_lowercase())) {
-        return Err(error!(Input, "two claims have the id {}", text::quoted(claim.id())));
+        return Err(error!(Input, "two claims have the id {}", crate::message::quoted(claim.id())));
     }
     claims.par_iter().with_max_len(1).map(|claim| rule(claim, folder).inspect(|_| done())).collect()
 }

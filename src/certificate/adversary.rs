@@ -130,7 +130,7 @@ impl fmt::Display for Adversary {
         let (instance, ratio) = (&self.instance, self.ratio.brief(Rounding::Down));
         write!(
             out,
-            "Every deterministic online algorithm has a ratio of at least {ratio} on the instance in the file ({instance}), or an infinite one on its decoy: "
+            "Every deterministic online algorithm has a ratio of at least {ratio} on the instance in this certificate ({instance}), or an infinite one on its decoy: "
         )?;
         write!(out, "it must pay {} where a comparator pays {}.", self.forced_cost, self.comparator_cost)?;
         self.settles.iter().try_for_each(|Settled { claim, holds }| {

@@ -201,13 +201,21 @@ impl Statement for Constants {
 
 impl fmt::Display for Constants {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let formulas = self
+            .instance
+            .switching
+            .source
+            .formula
+            .as_ref()
+            .map(|formulas| formulas.iter().map(ToString::to_string).collect::<Vec<_>>());
+        let map = formulas.map_or("its linear δ".to_owned(), |formulas| format!("δ = {}", formulas.join(", ")));
         // The region is a hypothesis, so it must not be rounded outward as a result is.
         let side = |side: &Enclosure| format!("[{}, {}]", side.lower(), side.upper());
         let list =
             |enclosures: &[Enclosure]| enclosures.iter().map(Enclosure::to_string).collect::<Vec<_>>().join(", ");
         write!(
             out,
-            "The instance in the file has m = {} and l = {}. The Lipschitz constant of δ in each past action is {}",
+            "The instance in this certificate has m = {} and l = {}. The Lipschitz constant of {map} in each past action is {}",
             self.m,
             self.l,
             list(&self.lipschitz)

@@ -205,7 +205,7 @@ impl fmt::Display for Controlled {
         };
         write!(
             out,
-            "On the {what} system in the file ({states} state(s), T = {steps}), control by the {reduction} reduction with iROBD({}) {}.",
+            "On the {what} system in this certificate ({states} state(s), T = {steps}), control by the {reduction} reduction with iROBD({}) {}.",
             self.lambda, self.score
         )?;
         self.refutes.iter().try_for_each(|Refuted { claim, parameters }| {

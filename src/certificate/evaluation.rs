@@ -133,7 +133,7 @@ impl Statement for Evaluated {
 
 impl fmt::Display for Evaluated {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "On the instance in the file ({}), ", self.instance)?;
+        write!(out, "On the instance in this certificate ({}), ", self.instance)?;
         match &self.player {
             Player::Policy(policy) => write!(out, "{policy} {}.", self.score),
             Player::Actions(_) => write!(out, "the given trajectory {}.", self.score),

@@ -23,9 +23,10 @@ pub mod witness;
 
 use crate::error::{ErrorKind, Result};
 use crate::formula::Bindings;
+use crate::message::{quoted, suggestion};
 use crate::model::claim::Assertion;
 use crate::number::{Count, Rational};
-use crate::text::{self, quoted, suggestion};
+use crate::text;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::path::Path;

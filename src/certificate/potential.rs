@@ -11,10 +11,10 @@
 use super::gram::{Fact, Form, Linear, Register, Step};
 use crate::error::{Locate, Result};
 use crate::limits;
+use crate::message::quoted;
 use crate::model::claim::Goal;
 use crate::model::{Class, Program};
 use crate::number::{Count, Field, Matrix, Numeric, Precision, Rational, Real};
-use crate::text::quoted;
 use serde::{Deserialize, Serialize};
 
 /// A register less the comparator, `lag` steps before the step whose potential this is.

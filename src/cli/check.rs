@@ -39,7 +39,7 @@ pub fn run(arguments: &Arguments) -> Result<Output> {
     #[cfg(not(feature = "full"))]
     let outcomes: Vec<Result<String>> = files.iter().map(check).collect();
     let (mut output, mut entries) = (Output::new(String::new(), json!({})), Vec::new());
-    for (path, outcome) in files.iter().map(|path| text::printable(&path.to_string_lossy())).zip(&outcomes) {
+    for (path, outcome) in files.iter().map(|path| crate::message::printable(&path.to_string_lossy())).zip(&outcomes) {
         match outcome {
             Ok(statement) => {
                 output.text += &format!("valid  {path}\n       {statement}\n");

@@ -5,8 +5,8 @@ use super::syntax::{Comparison, Formula, Node, Place, Syntax};
 use super::term::{Operator, Term, Value};
 use crate::error::{Locate, Result};
 use crate::limits;
+use crate::message::quoted;
 use crate::number::{Function, Precision, Scalar};
-use crate::text::quoted;
 use std::collections::BTreeMap;
 
 pub(super) const BUILTINS: [&str; 12] =

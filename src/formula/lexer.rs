@@ -3,8 +3,8 @@
 use super::syntax::{Place, Relation};
 use crate::error::{Locate, Result};
 use crate::limits;
+use crate::message::quoted;
 use crate::number::Rational;
-use crate::text::quoted;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]

@@ -2,8 +2,8 @@
 
 use super::{Operator, parser};
 use crate::error::{Error, Result};
+use crate::message::{printable, quoted};
 use crate::number::{Rational, Sign};
-use crate::text::{printable, quoted};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::str::FromStr;

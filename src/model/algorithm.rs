@@ -1,13 +1,13 @@
 //! Algorithms as data: registers, with a rule for observing a cost and one for forecasting.
 
-use super::{Program, Rule};
+use super::rule_language::{Rules, rule};
+use super::{Policy, Program, Rule};
 use crate::error::{Error, Locate, Result};
-use crate::formula::{Bindings, Combination, Compiler, Definitions, Formula, Language, Value, is_builtin};
+use crate::formula::{Bindings, Compiler, Definitions, Formula, is_builtin};
+use crate::message::{quoted, suggestion};
 use crate::number::{Precision, Rational, Real, Scalar, Sign};
-use crate::text::{quoted, suggestion};
 use crate::{limits, text};
 use serde::{Deserialize, Serialize};
-use std::convert::Infallible;
 use std::fmt;
 use std::path::Path;
 
@@ -126,7 +126,7 @@ impl Algorithm {
         if let Some(algorithm) = Self::built_in(&name.to_ascii_lowercase()) {
             return Ok(algorithm);
         }
-        let path = [folder.join(name), name.into()].into_iter().find(|path| path.exists());
+        let path = [folder.join(name), name.into()].into_iter().find(|path| path.exists() && !path.is_dir());
         let names = Self::all_built_in().iter().map(Self::name);
         Self::read(path.ok_or_else(|| {
             error!(
@@ -268,92 +268,5 @@ impl fmt::Display for Algorithm {
             self.0.action,
             defaults.collect::<String>()
         )
-    }
-}
-
-struct Rules {
-    registers: Vec<String>,
-}
-
-type RuleValue<S> = Value<S, Infallible, Rule<S>>;
-
-fn rule<S: Scalar>(value: RuleValue<S>) -> Result<Rule<S>> {
-    let mut terms: Combination<S, Rule<S>> = value.into_vector()?;
-    require!(!terms.is_empty(), Input, "a point is needed here, not a number");
-    if terms.iter().any(|(factor, _)| !factor.is_zero()) {
-        terms.retain(|(factor, _)| !factor.is_zero());
-    }
-    Ok(match &terms[..] {
-        [(factor, _)] if factor.as_integer() == Some(1) => terms.remove(0).1,
-        _ => Rule::Combination(terms),
-    })
-}
-
-impl<S: Scalar> Language<S> for Rules {
-    type Atom = Infallible;
-    type Point = Rule<S>;
-
-    fn resolve(
-        &self,
-        name: &str,
-        index: Option<usize>,
-        mut arguments: Vec<RuleValue<S>>,
-    ) -> Result<Option<RuleValue<S>>> {
-        require!(index.is_none(), Input, "rules act on whole points, and cannot pick a coordinate");
-        let point = match (name, arguments.len()) {
-            ("target", 0) => Rule::Target,
-            ("delta", 1) => Rule::Delta(Box::new(rule(arguments.remove(0))?)),
-            ("prox", 2) => {
-                let weight = arguments.remove(1).into_constant()?;
-                require!(weight.sign() == Sign::Positive, Undefined, "the weight of `prox` must be positive");
-                Rule::Prox(Box::new(rule(arguments.remove(0))?), weight)
-            }
-            ("target" | "delta" | "prox", _) => {
-                return Err(error!(Input, "the forms are `target`, `delta(point)` and `prox(point, weight)`"));
-            }
-            (_, given) => match self.registers.iter().position(|register| register == name) {
-                Some(register) if given == 0 => Rule::Register(register),
-                _ => return Ok(None),
-            },
-        };
-        Ok(Some(Value::point(point)))
-    }
-}
-
-/// An algorithm with a value for each of its parameters.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Policy {
-    pub(crate) algorithm: Algorithm,
-    pub(crate) parameters: Bindings<Rational>,
-}
-
-impl Policy {
-    /// iROBD(λ). It fails unless λ is positive.
-    pub fn irobd(lambda: Rational) -> Result<Self> {
-        Algorithm::irobd().with([("lambda", lambda)])
-    }
-
-    /// The value of one parameter.
-    pub fn parameter(&self, name: &str) -> Option<&Rational> {
-        self.parameters.get(name)
-    }
-
-    pub(crate) fn program<S: Scalar>(&self, precision: Precision) -> Result<Program<S>> {
-        require!(
-            self.parameters.keys().eq(self.algorithm.parameters().keys()),
-            Input,
-            "{} needs a value for each of: {}",
-            self.algorithm,
-            self.algorithm.parameters().into_keys().collect::<Vec<_>>().join(", ")
-        );
-        self.algorithm.program(|name| Ok(self.parameters.get(name).map(|value| S::lift(value, precision))), precision)
-    }
-}
-
-impl fmt::Display for Policy {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(out, "{}", self.algorithm)?;
-        if self.parameters.is_empty() { Ok(()) } else { write!(out, " with {}", super::claim::spell(&self.parameters)) }
     }
 }

@@ -116,7 +116,7 @@ impl TryFrom<InstanceFile> for Instance {
 impl Instance {
     /// Parses the text of an instance file. Its targets may be left for [`Instance::with_targets`].
     pub fn from_json(json: &str) -> Result<Self> {
-        text::from_json::<InstanceFile>(json.trim_start_matches('\u{feff}'))?.try_into()
+        text::from_json::<InstanceFile>(json)?.try_into()
     }
 
     /// Reads an instance file.

@@ -94,7 +94,7 @@ impl SwitchingMap {
     /// Formulas get a memory of at least `least_memory`, whatever lags they mention.
     pub fn new(source: Switching, least_memory: usize) -> Result<Self> {
         if let Some(name) = source.constants.keys().find(|name| is_reserved(name)) {
-            return Err(error!(Input, "constants: {} already has a meaning", crate::text::quoted(name)));
+            return Err(error!(Input, "constants: {} already has a meaning", crate::message::quoted(name)));
         }
         let (dimension, memory) = match (&source.linear, &source.formula) {
             (Some(matrices), None) => (matrices.first().map_or(0, Matrix::rows), matrices.len()),

@@ -3,7 +3,7 @@
 use super::{Field, Rational};
 use crate::error::{Error, Result};
 use crate::limits;
-use crate::text::quoted;
+use crate::message::quoted;
 use rug::Integer;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use std::fmt;

@@ -53,7 +53,8 @@ pub struct Constructed {
     pub comparator_cost: Enclosure,
     /// The true offline optimum, where it is not the comparator and has been enclosed.
     pub optimal_cost: Option<Enclosure>,
-    /// The adversary's argument first, then what else is certified about the instance.
+    /// The adversary's argument first. The sine adds the constants of its bump, which is δ less the
+    /// identity, and the true optimum. The drone adds the constants of δ with its drag clipped.
     pub certificates: Vec<Verified>,
 }
 
@@ -98,9 +99,9 @@ impl Construction {
                 point.contains_key(name),
                 Input,
                 "there is no parameter {} among {}{}",
-                crate::text::quoted(name),
+                crate::message::quoted(name),
                 names().collect::<Vec<_>>().join(", "),
-                crate::text::suggestion(name, names())
+                crate::message::suggestion(name, names())
             );
             point.insert(name.to_owned(), value);
         }

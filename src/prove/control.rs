@@ -10,7 +10,7 @@ use crate::certificate::evaluation::Score;
 use crate::error::Result;
 use crate::model::control::{LinearSystem, Reduction, TrackingSystem};
 use crate::model::{Instance, InstanceFile, Policy, Switching};
-use crate::number::{Count, Numeric, Precision, Rational, Real, Rounding};
+use crate::number::{Count, Matrix, Numeric, Precision, Rational, Real, Rounding};
 use crate::text;
 use std::path::Path;
 
@@ -46,7 +46,8 @@ pub struct ControlRun {
     pub certificate: Verified,
 }
 
-/// A bound on a controller's ratio under any disturbances or targets, over any horizon.
+/// A bound on a controller's ratio under any disturbances or targets, over any horizon, with
+/// weights in the range that the system's own span.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Guarantee {
@@ -154,14 +155,21 @@ impl ControlProblem {
             System::Linear { reduction: Reduction::Printed, .. } => {
                 return Err(error!(Undecided, "the printed reduction does not keep the cost"));
             }
-            System::Linear { .. } => {
-                let mut online = self.0.online()?;
-                online.curvatures.dedup();
+            System::Linear { system, .. } => {
+                // Over any horizon, a curvature is the sum of from one to p weights.
+                let (online, weights) = (self.0.online()?, system.file.q.values());
+                let (least, most) = (
+                    weights.iter().min().cloned().unwrap_or_default(),
+                    weights.iter().max().cloned().unwrap_or_default(),
+                );
+                require!(least > 0.into(), Undecided, "a weight q is zero");
+                let extremes = [least, most * Rational::of_count(online.delay)]
+                    .map(|weight| Matrix::scalar(system.blocks.len(), &weight));
                 let switching = Switching::linear(online.matrices.unwrap_or_default());
                 InstanceFile {
                     delay: Count(online.delay),
                     switching,
-                    curvatures: Some(online.curvatures),
+                    curvatures: Some(extremes.into()),
                     ..InstanceFile::default()
                 }
                 .try_into()?

@@ -17,7 +17,7 @@ fn anchor(ruling: &Ruling) -> String {
 }
 
 /// One row for each printed statement, with a badge for each reading of it and each repair.
-fn overview(rulings: &[Ruling]) -> Markup {
+fn overview(groups: &[&[Ruling]]) -> Markup {
     let badges = |group: &[Ruling], repairs: bool| {
         html! {
             @for ruling in group.iter().filter(|ruling| ruling.claim.plan.repairs.is_empty() != repairs) { a href=(anchor(ruling)) title=(ruling.claim.id()) { (badge(ruling)) } " " }
@@ -27,7 +27,7 @@ fn overview(rulings: &[Ruling]) -> Markup {
         table {
             thead { tr { th { "Statement" } th { "As stated" } th { "Repaired" } th.wide { "Kind of fault" } } }
             tbody {
-                @for group in rulings.chunk_by(|a, b| a.name() == b.name()) {
+                @for group in groups {
                     tr {
                         td { a href=(anchor(&group[0])) { (group[0].name()) } }
                         td { (badges(group, false)) }
@@ -91,6 +91,15 @@ pub fn page(rulings: &[Ruling], figures: &[Figure]) -> Result<String> {
         "Audit of “Online Optimization with Feedback Delay and Nonlinear Switching Cost”"
     };
     let surprises = rulings.iter().filter(|ruling| !ruling.is_expected()).count();
+    // A display goes by its label alone. Those that hold are folded away.
+    let is_quiet = |ruling: &Ruling| {
+        !figures.is_empty()
+            && ruling.name() == ruling.label()
+            && ruling.name().contains('.')
+            && ruling.verdict != Verdict::Refuted
+    };
+    let (displays, results): (Vec<_>, Vec<_>) =
+        rulings.chunk_by(|a, b| a.name() == b.name()).partition(|group| group.iter().all(is_quiet));
     let page = html! {
         (DOCTYPE)
         html lang="en" {
@@ -111,7 +120,8 @@ pub fn page(rulings: &[Ruling], figures: &[Figure]) -> Result<String> {
                     code { "ratiocert check certificates" } " on the folder beside this page."
                 }
                 h2 { "Verdicts" }
-                (overview(rulings))
+                (overview(&results))
+                @if !displays.is_empty() { details { summary { (displays.len()) " other displays in the proofs hold" } (overview(&displays)) } }
                 @if !figures.is_empty() {
                     h2 { "The true ratio" }
                     .figures { @for (figure, plot) in figures.iter().zip(&plots) { figure id=(figure.name) { (PreEscaped(plot)) figcaption { (figure.caption) } } } }

@@ -2,7 +2,7 @@
 
 use super::summary;
 use crate::audit::Ruling;
-use crate::text::printable;
+use crate::message::printable;
 use maud::{PreEscaped, html};
 
 pub fn document(rulings: &[Ruling]) -> String {

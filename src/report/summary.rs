@@ -55,7 +55,7 @@ fn values(point: &Bindings<Rational>) -> String {
 }
 
 /// The two sides of a refuted comparison.
-fn sides(certificate: &Verified) -> Option<String> {
+pub fn sides(certificate: &Verified) -> Option<String> {
     let Body::Counterexample(parts) = certificate.body() else { return None };
     let (claim, point) = (&parts.0.claim, &parts.0.parameters);
     let setting = claim.admit(point).ok()?;
@@ -79,6 +79,12 @@ fn sides(certificate: &Verified) -> Option<String> {
             .map_or_else(|| format!("about {}", Rational::near(value.approx(), 6)), Rational::to_string)
     };
     Some(format!("{} against {}", brief(shown(&claim.holds.smaller)?), brief(shown(&claim.holds.larger)?)))
+}
+
+/// The comparator of a counterexample, where the claim speaks of more than the ratio.
+pub fn comparator(certificate: &Verified) -> Option<String> {
+    let Body::Counterexample(parts) = certificate.body() else { return None };
+    parts.1.witness.as_ref().filter(|_| !parts.0.claim.mentions("ratio")).map(|witness| rows(&witness.comparator))
 }
 
 /// A counterexample in a sentence.
@@ -141,13 +147,13 @@ pub fn evidence(ruling: &Ruling) -> String {
         .count();
     let percent = |share: f64| format!("{}%", Rational::near(100.0 * share, if share < 0.1 { 1 } else { 2 }).to_f64());
     let tightness = match ruling.tightness.map(|shares| shares.map(percent)) {
-        Some([least, most]) if least == most => format!("; worst case {most} of it"),
-        Some([least, most]) => format!("; worst case {least} to {most} of it"),
+        Some([least, most]) if least == most => format!("; worst case uses {most}"),
+        Some([least, most]) => format!("; worst case uses {least} to {most}"),
         None => String::new(),
     };
     match ruling.verdict {
         Verdict::Refuted => fault(ruling.claim.plan.fault).to_owned(),
-        Verdict::Proved => format!("all parameters{tightness}"),
+        Verdict::Proved => format!("every value in range{tightness}"),
         Verdict::Certified => format!("{points} case{}{tightness}", if points == 1 { "" } else { "s" }),
         Verdict::Tested => format!("{} candidates", ruling.samples),
         Verdict::Undecided => "no evidence".to_owned(),

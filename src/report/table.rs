@@ -1,7 +1,7 @@
 //! Tables, for a terminal or as CSV.
 
+use crate::message::printable;
 use crate::number::Extended;
-use crate::text::printable;
 
 pub struct Table {
     pub header: Vec<String>,

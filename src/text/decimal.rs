@@ -1,7 +1,7 @@
 //! Numbers as spreadsheets write them: decimal commas, and marks between thousands.
 
-use super::quoted;
 use crate::error::Result;
+use crate::message::quoted;
 use crate::number::Rational;
 
 /// The character between a number's whole part and its fraction.

@@ -2,8 +2,8 @@
 //!
 //! Both parsers would round `0.1`, so every bare number is turned into a string first.
 
-use super::{printable, suggestion};
 use crate::error::{Error, Result};
+use crate::message::{printable, suggestion};
 use serde::Serialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use toml::de::{DeTable, DeValue};
@@ -30,10 +30,16 @@ fn quote_numbers(text: &str) -> String {
 
 /// Turns a deserialiser's message into ours, with a suggestion for a misspelt name.
 fn explain(message: &str, path: &serde_path_to_error::Path, line: Option<usize>) -> Error {
-    let message = message.replace("unknown field", "unknown key").replace("missing field", "missing key");
+    let message = message
+        .replace("unknown field", "unknown key")
+        .replace("missing field", "missing key")
+        .replace("invalid type: string", "found");
     let mut names = message.split('`').skip(1).step_by(2);
     let hint = match names.next() {
         Some(wrong) if message.starts_with("unknown ") => suggestion(wrong, names),
+        _ if message.contains("expected a sequence") => {
+            ". A vector is a list even in one dimension, so a matrix or a trajectory looks like [[1], [2]]".to_owned()
+        }
         _ => String::new(),
     };
     let mut error = error!(Input, "{}{hint}", printable(&message.chars().take(600).collect::<String>()));
@@ -44,6 +50,7 @@ fn explain(message: &str, path: &serde_path_to_error::Path, line: Option<usize>)
 }
 
 pub fn from_json<T: DeserializeOwned>(text: &str) -> Result<T> {
+    let text = text.trim_start_matches('\u{feff}');
     serde_json::from_str::<IgnoredAny>(text).map_err(|cause| error!(Input, "not valid JSON: {cause}"))?;
     require!(text.trim_start().starts_with('{'), Input, "the file must hold one JSON object, {{…}}");
     let text = quote_numbers(text);

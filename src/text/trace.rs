@@ -4,9 +4,9 @@
 //! over. Any other row is read or refused.
 
 use super::decimal::{DecimalMark, is_number};
-use super::{quoted, suggestion};
 use crate::error::{Locate, Result};
 use crate::limits;
+use crate::message::{quoted, suggestion};
 use crate::number::Rational;
 use rayon::prelude::*;
 use std::path::Path;
@@ -16,6 +16,8 @@ const DELIMITERS: [u8; 5] = [b'\t', b';', b',', b'|', b' '];
 /// The header is among this many first rows.
 const PREAMBLE: usize = 100;
 const MISSING: [&str; 9] = ["", "-", "na", "n/a", "#n/a", "nan", "null", "none", "?"];
+
+const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "average", "mean"];
 
 /// How to read a trace. The encoding, the delimiter and the header are detected.
 ///
@@ -89,6 +91,18 @@ fn looks_like_data(cell: &str) -> bool {
     is_number(cell) || mistyped || unsigned == "inf" || MISSING.contains(&unsigned.as_str())
 }
 
+/// Whether a row just above the numbers is more likely one of them, spoilt, than their header.
+fn looks_damaged(row: &Row) -> bool {
+    let spoilt = |cell: &String| {
+        let spreadsheet_error = cell.starts_with('#') && cell.ends_with(['!', '?']);
+        cell.is_empty()
+            || spreadsheet_error
+            || cell.starts_with(char::is_numeric)
+            || cell.split(' ').any(|word| word.contains(['.', ',']) && is_number(word))
+    };
+    !row.cells[0].starts_with("# ") && row.cells.iter().all(spoilt)
+}
+
 impl TraceFormat {
     /// Takes every column, with or without a header.
     pub fn new() -> Self {
@@ -115,32 +129,48 @@ impl TraceFormat {
     /// As [`TraceFormat::read`], from text.
     pub fn parse(&self, text: &str, dimension: usize) -> Result<Vec<Vec<Rational>>> {
         let text = text.trim_start_matches('\u{feff}');
+        require!(!text.trim().is_empty(), Input, "the file is empty");
         let layout = if self.columns.is_empty() {
             self.find_numbers(text, dimension)?
         } else {
             self.find_header(text, dimension)?
         };
         let rows = split(text, layout.delimiter, layout.skipped + limits::HORIZON + 1).split_off(layout.skipped);
-        require!(!rows.is_empty(), Input, "there are no rows below the header");
+        require!(
+            !rows.is_empty(),
+            Input,
+            "there are no rows below the header, taken to be the first row that has the names of the columns"
+        );
         require!(rows.len() <= limits::HORIZON, Input, "there are more rows than the limit of {}", limits::HORIZON);
         let mark = self
             .decimal
             .or_else(|| rows.iter().flat_map(|row| &row.cells).find_map(|cell| DecimalMark::shown_by(cell)));
-        let read_row = |row: &Row| {
-            let values = layout.columns.iter().map(|(index, name)| {
-                let cell = row.cells.get(*index).map_or("", String::as_str);
-                read_cell(cell, mark, layout.delimiter).at(format_args!("row {}, column {name}", row.line))
-            });
-            require!(
-                row.cells.len() <= layout.width,
-                Input,
-                "row {}: has {} cells where the table has {} columns",
-                row.line,
-                row.cells.len(),
-                layout.width
-            );
-            values.collect()
-        };
+        let read_row =
+            |row: &Row| {
+                if let Some(label) = row.cells.iter().find(|cell| {
+                    SUMMARIES.iter().any(|summary| cell.trim_end_matches(':').eq_ignore_ascii_case(summary))
+                }) {
+                    return Err(error!(
+                        Input,
+                        "row {}: {} looks like a summary, not a step; remove the row",
+                        row.line,
+                        quoted(label)
+                    ));
+                }
+                let values = layout.columns.iter().map(|(index, name)| {
+                    let cell = row.cells.get(*index).map_or("", String::as_str);
+                    read_cell(cell, mark, layout.delimiter).at(format_args!("row {}, column {name}", row.line))
+                });
+                require!(
+                    row.cells.len() <= layout.width,
+                    Input,
+                    "row {}: has {} cells where the table has {} columns",
+                    row.line,
+                    row.cells.len(),
+                    layout.width
+                );
+                values.collect()
+            };
         // Collected whole first, so that the fault that is reported is always the earliest.
         rows.into_par_iter().with_min_len(4096).map(|row| read_row(&row)).collect::<Vec<_>>().into_iter().collect()
     }
@@ -203,7 +233,14 @@ impl TraceFormat {
             let rows = split(text, delimiter, PREAMBLE);
             let is_data =
                 |row: &Row| !row.cells[0].starts_with("# ") && row.cells.iter().any(|cell| looks_like_data(cell));
-            let Some(skipped) = rows.iter().position(is_data) else { continue };
+            let Some(mut skipped) = rows.iter().position(|row| is_data(row) && row.cells != [""]) else { continue };
+            // A damaged first row must not pass for the header.
+            while skipped > 0 && looks_damaged(&rows[skipped - 1]) {
+                skipped -= 1;
+            }
+            if delimiter != b',' && rows[skipped..].iter().all(|row| row.cells[0].ends_with(',')) {
+                continue;
+            }
             let numeric = rows[skipped..].iter().find(|row| row.cells.iter().any(|cell| is_number(cell)));
             let width = numeric.map_or(0, |_| {
                 rows[skipped..]
@@ -221,7 +258,7 @@ impl TraceFormat {
                 if let Some(row) = rows[skipped..].iter().find(|row| row.cells[0].contains(',') && !one_name) {
                     return Err(error!(
                         Input,
-                        "row {}: {} may be one number or two columns; pass --columns or --decimal",
+                        "row {}: {} may be one number or two columns; name the columns, or pass --decimal",
                         row.line,
                         quoted(&row.cells[0])
                     ));
@@ -235,7 +272,10 @@ impl TraceFormat {
             });
         }
         require!(widest > 0, Input, "there are no rows of numbers");
-        Err(error!(Input, "the rows have {widest} columns, but the dimension is {dimension}; name the ones to use"))
+        Err(error!(
+            Input,
+            "the rows have {widest} columns, but the dimension is {dimension}; name the ones to use, with --columns or for actions --action-columns"
+        ))
     }
 }
 

@@ -45,5 +45,9 @@ fn finite_instances_approach_the_matching_bound() {
 fn the_drone_is_unbounded_until_its_drag_is_clipped() {
     let drone = build(Construction::Drone, &[]);
     assert!((drone.ratio.to_f64() - (1.0 + 9900.0 * 9900.0 / 20402.0)).abs() < 1e-9);
-    assert!(drone.certificates[1].to_string().contains(", 1], on the whole space"), "{}", drone.certificates[1]);
+    assert!(
+        drone.certificates[1].to_string().contains("1/C2) in each past action is [0.99999999999, 1]"),
+        "{}",
+        drone.certificates[1]
+    );
 }

@@ -169,3 +169,16 @@ fn other_pairs_are_refused_with_the_reason() {
     assert!(refusal(json!([[0], [1]])).contains("uncontrollable"));
     assert!(refusal(json!([[1], [1]])).contains("controllable, but not in canonical form"));
 }
+
+#[test]
+fn a_guarantee_from_a_short_trace_holds_for_a_long_one() {
+    let problem = |disturbances: Value| {
+        ControlProblem::from_json(
+            &json!({"A": [[0, 1], [0, 0]], "B": [[0], [1]], "q": 1, "disturbances": disturbances}).to_string(),
+        )
+        .unwrap()
+    };
+    let longer = problem(json!([[0, 1], [0, 0]])).run(&number("1"), &EvalOptions::default()).unwrap();
+    assert_eq!(longer.score.ratio.exact(), Some(&number("3")));
+    assert!(problem(json!([[0, 0]])).guarantee(&number("1")).unwrap().ratio >= number("3"));
+}

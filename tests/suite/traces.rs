@@ -55,13 +55,24 @@ fn a_header_is_optional_when_no_columns_are_named() {
 }
 
 #[test]
+fn one_column_may_have_a_title_or_a_trailing_comma() {
+    for text in ["My run\n\"\"\ny\n1.5\n2\n", "y,\n1.5,\n2,\n", "y\n1,5\n2\n"] {
+        assert_eq!(TraceFormat::new().parse(text, 1).unwrap(), [[number("1.5")], [number("2")]], "{text}");
+    }
+}
+
+#[test]
 fn no_row_is_dropped_or_guessed_at() {
     let named = || TraceFormat::new().columns(["b"]);
     let cases = [
         (named(), "a,b\n1,2\n\n3,\n", "row 4, column `b`: the value is missing"),
         (named(), "a,b\n1,NaN\n", "row 2, column `b`: the value is missing"),
         (named(), "b\n1\n\"\"\n2\n", "row 3, column `b`: the value is missing"),
-        (named(), "a,b\n1,2\ntotal,x\n", "row 3, column `b`"),
+        (named(), "a,b\n1,2\n3,x\n", "row 3, column `b`"),
+        (named(), "a,b\n1,2\nTotal,2\n", "row 3: `Total` looks like a summary"),
+        (TraceFormat::new(), "y\n#DIV/0!\n2\n", "row 2"),
+        (TraceFormat::new(), "y\nabout 1.5\n2\n", "row 2"),
+        (TraceFormat::new(), "y\n\"\"\n2\n", "row 2, column 1: the value is missing"),
         (named(), "a,b\n1,2,5\n", "row 2: has 3 cells"),
         (named(), "a;b\n1;1,234\n", "ambiguous"),
         (named(), "a;b\n1;1.234\n", "ambiguous"),

@@ -3,10 +3,10 @@
 use super::step::Sample;
 use super::{Form, Linear, Register, Step, Symbol};
 use crate::error::Result;
+use crate::message::quoted;
 use crate::model::claim::{Atom, Point, Vector};
 use crate::model::{Maps, Space};
 use crate::number::Scalar;
-use crate::text::quoted;
 use serde::{Deserialize, Serialize};
 
 /// An inequality that holds on the whole class, between two named points.

@@ -53,14 +53,24 @@ pub struct AlgorithmOptions {
 
 impl AlgorithmOptions {
     pub fn algorithm(&self) -> Result<Algorithm> {
-        Algorithm::find(&self.algorithm, Path::new("")).at("--algorithm")
+        Algorithm::find(&self.algorithm, Path::new(""))
     }
 
-    /// `lambda` replaces `--lambda`. An algorithm that has no λ ignores both.
+    /// `lambda` replaces `--lambda`. An algorithm that has no λ ignores the flag.
     pub fn policy(&self, lambda: Option<&Rational>) -> Result<Policy> {
         let algorithm = self.algorithm()?;
+        require!(
+            lambda.is_none() || algorithm.parameters().contains_key("lambda"),
+            Input,
+            "--sweep: this algorithm has no lambda"
+        );
         let (declared, lambda) = (algorithm.parameters().remove("lambda"), lambda.or(self.lambda.as_ref()));
         let given = lambda.is_some() || self.parameters.iter().any(|given| given.name == "lambda");
+        require!(
+            lambda.is_none() || self.parameters.iter().all(|given| given.name != "lambda"),
+            Input,
+            "lambda is given twice"
+        );
         require!(
             given || declared.as_ref().is_none_or(|lambda| lambda.default.is_some()),
             Input,

@@ -27,14 +27,23 @@ pub fn run(arguments: &Arguments) -> Result<Output> {
         .build(arguments.parameters.iter().map(|given| (given.name.as_str(), given.value.clone())))?;
     let parameters = &built.instance.switching.source.constants;
     let mut text = format!(
-        "At {}, every deterministic online algorithm has a ratio of at least {}.\n\n",
+        "At {}, every deterministic online algorithm has a ratio of at least {}.\n",
         crate::model::claim::spell(parameters),
         built.ratio.brief(Rounding::Down)
     );
-    for certificate in &built.certificates {
-        writer.certificate("", certificate)?;
-        text += &format!("{certificate}\n");
-    }
+    text += &common::listing(&[
+        ("it must pay", common::shown(&built.forced_cost)),
+        ("a comparator pays", common::shown(&built.comparator_cost)),
+    ]);
+    built.certificates.iter().try_for_each(|certificate| writer.certificate("", certificate))?;
+    let asides: &[&str] = match arguments.construction {
+        Construction::Sine => &["The bump alone, which is the map less the identity", "The true optimum"],
+        Construction::Drone => &["The repair, with the speed in the drag clipped"],
+        _ => &[],
+    };
+    text.extend(
+        asides.iter().zip(&built.certificates[1..]).map(|(aside, certificate)| format!("\n{aside}:\n{certificate}\n")),
+    );
     writer.instance("construction", &built.instance)?;
     let json = json!({
         "parameters": parameters,

@@ -1,12 +1,12 @@
 //! `control`.
 
-use super::common::{self, EffortOptions, FileOptions, TraceOptions, Writer, quantity};
+use super::common::{self, EffortOptions, FileOptions, TraceOptions, Writer};
 use crate::certificate::control::System;
 use crate::cli::output::Output;
 use crate::error::{Locate, Result};
 use crate::model::Policy;
 use crate::model::control::Reduction;
-use crate::number::{Enclosure, Precision, Rational, Rounding, vector};
+use crate::number::{Precision, Rational, Rounding, vector};
 use crate::prove::control::ControlProblem;
 use crate::report::chart::{Axis, Chart, Series};
 use serde_json::json;
@@ -70,9 +70,9 @@ pub fn run(arguments: &Arguments) -> Result<Output> {
             guarantee.certificates.iter().try_for_each(|certificate| writer.certificate("guarantee-", certificate))?;
             lines.push((
                 "worst-case ratio",
-                format!("at most {}, whatever the disturbances or targets", guarantee.ratio),
+                format!("at most {}, whatever the horizon and the disturbances or targets", guarantee.ratio),
             ));
-            json["guarantee"] = quantity(&Enclosure::new(Rational::from(1), guarantee.ratio));
+            json["guarantee"] = json!(guarantee.ratio);
         }
         Err(reason) => lines.push(("worst-case ratio", format!("no guarantee: {reason}"))),
     }

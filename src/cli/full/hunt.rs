@@ -51,13 +51,18 @@ fn effort(tried: u64, closest: Option<f64>) -> String {
 
 impl Arguments {
     fn claim(&self) -> Result<Claim> {
-        let built_in = (!self.claim.exists())
-            .then(Claim::of_paper)
-            .transpose()?
-            .into_iter()
-            .flatten()
-            .find(|claim| self.claim.as_os_str() == claim.id());
-        built_in.map_or_else(|| Claim::read(&self.claim), Ok)
+        if self.claim.exists() {
+            return Claim::read(&self.claim);
+        }
+        let (claims, name) = (Claim::of_paper()?, self.claim.to_string_lossy());
+        let unknown = || {
+            error!(
+                Input,
+                "there is no such file, and no such claim of the paper{}",
+                crate::message::suggestion(&name, claims.iter().map(Claim::id))
+            )
+        };
+        claims.iter().find(|claim| claim.id() == name).cloned().ok_or_else(unknown).in_file(&self.claim)
     }
 
     fn search(&self, claim: &Claim, writer: &mut Writer<'_>, prefix: &str) -> Result<Hunted> {
@@ -97,8 +102,14 @@ pub fn run(arguments: &Arguments) -> Result<Output> {
     let stem = format!("{}-seed{}-{}", claim.file_stem(), arguments.seed, arguments.shard);
     let hunted = arguments.search(&claim, &mut writer, &format!("{stem}-"))?;
     let mut output = Output::new(
-        format!("{}: {}\n", text::printable(claim.id()), hunted.verdict),
+        format!("{}: {}\n", crate::message::printable(claim.id()), hunted.verdict),
         json!({"verdict": hunted.verdict, "tried": hunted.tried, "closest": hunted.closest}),
+    );
+    output.complaints.extend(
+        claim
+            .assertion
+            .unused_parameters()
+            .map(|name| format!("warning: the claim makes no use of its parameter `{name}`")),
     );
     if let Some(certificate) = &hunted.certificate {
         writer.certificate(&format!("{stem}-"), certificate)?;
@@ -109,6 +120,8 @@ pub fn run(arguments: &Arguments) -> Result<Output> {
             let lines = [
                 ("parameters", Some(spell(&found.parameters))),
                 ("instance", found.instance.as_ref().map(summary::describe)),
+                ("comparator", hunted.certificate.as_ref().and_then(summary::comparator)),
+                ("the two sides", hunted.certificate.as_ref().and_then(summary::sides)),
                 ("ratio", found.ratio.as_ref().map(shown)),
             ];
             output.text += &common::listing(
@@ -121,7 +134,7 @@ pub fn run(arguments: &Arguments) -> Result<Output> {
         }
         None if hunted.verdict == Verdict::Undecided => {
             output.complaints.push(
-                "undecided: no parameters were found that meet the hypotheses and at which the claim is defined"
+                "undecided: no parameters were found that meet the hypotheses, 0 < m ≤ l among them, and at which the claim is defined"
                     .to_owned(),
             );
             output.exit = Exit::Undecided;

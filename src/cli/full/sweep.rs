@@ -64,7 +64,12 @@ impl FromStr for Sweep {
                 }
                 _ => return Err(error!(Input, "expected k=0..5, k=1,2,4, lambda=0.01..10 or lambda=1/4,1/2,1")),
             };
-        require!((1..=limits::CASES).contains(&stops.len()), Input, "a sweep has from 1 to {} values", limits::CASES);
+        require!(
+            (1..=limits::CASES).contains(&stops.len()),
+            Input,
+            "a sweep must rise, and have from 1 to {} values",
+            limits::CASES
+        );
         Ok(Self(stops))
     }
 }

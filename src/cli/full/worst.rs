@@ -201,7 +201,7 @@ pub fn run(arguments: &Arguments) -> Result<Output> {
 
 pub fn run_tune(arguments: &TuneArguments) -> Result<Output> {
     let (class, _spinner) = (arguments.class.class(None)?, common::spinner("tuning"));
-    let algorithm = Algorithm::find(&arguments.algorithm, Path::new("")).at("--algorithm")?;
+    let algorithm = Algorithm::find(&arguments.algorithm, Path::new(""))?;
     let (tuned, mut writer) = (tune(&class, &algorithm)?, Writer::new(arguments.files.out.as_deref()));
     let (mut output, values) = (report(&class, &tuned.policy, &tuned.worst), &tuned.policy.parameters);
     let best = if values.is_empty() {

@@ -4,9 +4,9 @@ use super::{Assertion, Family, Quantities, Quantity};
 use crate::error::{Locate, Result};
 use crate::formula::{Bindings, Comparison, Compiler, Plain};
 use crate::limits;
+use crate::message::quoted;
 use crate::model::{Class, Maps, Program};
 use crate::number::{Count, Extended, Field, Precision, Rational, Real, Ring, Scalar, Sign, Symbolic};
-use crate::text::quoted;
 
 /// The parameters that are whole numbers.
 pub const INTEGERS: [&str; 5] = ["k", "p", "T", "d", "n"];

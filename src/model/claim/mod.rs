@@ -1,20 +1,22 @@
 //! Claims: statements about every instance in a family, at every parameter value in a range.
 
+mod goal;
 mod hypotheses;
 mod quantity;
 mod range;
 mod run;
 
+pub use goal::Goal;
 pub use hypotheses::{INTEGERS, Setting};
-pub use quantity::{Atom, Goal, Part, Point, Quantities, Quantity, Vector, Who};
+pub use quantity::{Atom, Part, Point, Quantities, Quantity, Vector, Who};
 pub use range::Range;
 pub use run::{Run, Totals};
 
 use super::{Algorithm, Policy};
 use crate::error::{Locate, Result};
 use crate::formula::{Bindings, Comparison, Definitions, Formula};
+use crate::message::{printable, quoted, suggestion};
 use crate::number::Rational;
-use crate::text::{printable, quoted, suggestion};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -141,7 +143,11 @@ impl Assertion {
                 self.parameters.contains_key(name),
                 Input,
                 "parameters: `{name}` is missing{}",
-                suggestion(name, declared()).replace("did you mean", "is it misspelt as")
+                if name == "L" && self.parameters.contains_key("alpha") {
+                    "; `alpha` stands in for it only with switching = \"linear\" or \"scalar\"".to_owned()
+                } else {
+                    suggestion(name, self.unused_parameters()).replace("did you mean", "is it misspelt as")
+                }
             );
             Ok(())
         };
@@ -193,6 +199,19 @@ impl Assertion {
             );
         }
         Ok(())
+    }
+
+    /// Parameters that neither the statement, the class nor the algorithm reads: misspellings, perhaps.
+    pub fn unused_parameters(&self) -> impl Iterator<Item = &str> {
+        let defined_from = |name: &str| self.define.reach(self.define.names().collect()).contains(name);
+        let is_used = move |name: &str| {
+            self.mentions(name)
+                || defined_from(name)
+                || hypotheses::is_structural(name, self)
+                || name == "lambda"
+                || self.algorithm.parameters().contains_key(name)
+        };
+        self.parameters.keys().map(String::as_str).filter(move |name| !is_used(name))
     }
 
     /// Whether the statement or its hypotheses use a name.

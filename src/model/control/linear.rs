@@ -17,6 +17,15 @@ pub enum Weights {
     Varying(Vec<Rational>),
 }
 
+impl Weights {
+    pub fn values(&self) -> &[Rational] {
+        match self {
+            Self::Constant(weight) => std::slice::from_ref(weight),
+            Self::Varying(weights) => weights,
+        }
+    }
+}
+
 /// A linear system with adversarial disturbances.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "full", derive(schemars::JsonSchema), schemars(title = "ratiocert linear system"))]
@@ -96,11 +105,10 @@ impl TryFrom<LinearFile> for LinearSystem {
         file.a.require_shape(states, states).at("A")?;
         file.b.require_shape(states, inputs).at("B")?;
         require_shape(&file.disturbances, horizon, states).at("disturbances")?;
-        let weights = match &file.q {
-            Weights::Constant(weight) => std::slice::from_ref(weight),
-            Weights::Varying(weights) if horizon == 0 => weights,
-            Weights::Varying(weights) => require_length(weights, horizon).at("q").map(|()| weights)?,
-        };
+        let weights = file.q.values();
+        if matches!(file.q, Weights::Varying(_)) && horizon > 0 {
+            require_length(weights, horizon).at("q")?;
+        }
         require!(weights.iter().all(|weight| weight.sign().is_nonnegative()), Input, "q: a weight cannot be negative");
         let blocks = canonical_blocks(&file.a, &file.b).map_err(|departure| match reachable_dimension(&file.a, &file.b) {
             rank if rank < states => error!(Input, "the pair (A, B) is uncontrollable: the inputs reach {rank} of {states} dimensions"),

@@ -17,10 +17,10 @@ pub struct Question<'a> {
 
 /// An inequality of the class, and the squared distance in proportion to which it can be tightened.
 #[derive(Clone)]
-pub struct Constraint {
+pub struct Constraint<S = f64> {
     pub fact: Fact,
-    pub form: Form<f64>,
-    pub spread: Form<f64>,
+    pub form: Form<S>,
+    pub spread: Form<S>,
 }
 
 pub struct Stage<'a> {
@@ -57,7 +57,7 @@ fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
 }
 
 /// Every inequality among the step's points, each with its spread.
-fn facts(step: &Step<'_, Real>) -> Result<Vec<(Fact, Form<Real>, Form<Real>)>> {
+fn facts(step: &Step<'_, Real>) -> Result<Vec<Constraint<Real>>> {
     let mut facts = Vec::new();
     if matches!(&step.class.switching, Maps::Lipschitz(constants) if !constants.iter().all(Real::is_zero)) {
         for (a, b) in pairs(step.images.len()) {
@@ -84,7 +84,7 @@ fn facts(step: &Step<'_, Real>) -> Result<Vec<(Fact, Form<Real>, Form<Real>)>> {
             )
         }));
     }
-    facts.into_iter().map(|(fact, spread)| Ok((fact.clone(), step.fact(&fact)?, spread))).collect()
+    facts.into_iter().map(|(fact, spread)| Ok(Constraint { form: step.fact(&fact)?, fact, spread })).collect()
 }
 
 fn factors(form: &Form<Real>) -> impl Iterator<Item = &Linear<Real>> {
@@ -140,7 +140,7 @@ impl<'a> Stage<'a> {
             let tracked: BTreeMap<Register, Linear<Real>> =
                 wanted.iter().map(|register| Ok((*register, step.error(*register)?))).collect::<Result<_>>()?;
             let facts = facts(&step)?;
-            let forms = || facts.iter().map(|(_, form, _)| form).chain([&gain, &loss]);
+            let forms = || facts.iter().map(|constraint| &constraint.form).chain([&gain, &loss]);
             let all_factors = || forms().flat_map(factors).chain(tracked.values());
             let read = all_factors().flat_map(|factor| factor.0.keys()).filter_map(|vector| {
                 if let Basis::Error(register) = vector {
@@ -171,7 +171,7 @@ impl<'a> Stage<'a> {
             let groups = group(essential(all_factors().chain(&errors)), links);
             let constraints = facts
                 .iter()
-                .map(|(fact, form, spread)| Constraint {
+                .map(|Constraint { fact, form, spread }| Constraint {
                     fact: fact.clone(),
                     form: rough_form(form),
                     spread: rough_form(spread),
