@@ -1,6 +1,7 @@
 //! The adversarial search: generators, best responses, local search and shrinking.
 
 mod candidate;
+mod counterexample;
 mod line;
 mod parameters;
 mod respond;
@@ -9,14 +10,15 @@ mod shrink;
 mod source;
 mod trial;
 
+pub use counterexample::Counterexample;
+
+use crate::certificate::Verified;
 use crate::certificate::identity::Identity;
-use crate::certificate::{Body, Verified};
 use crate::claim_file::{Claim, Verdict};
 use crate::error::{Locate, Result};
 use crate::formula::Bindings;
-use crate::model::Instance;
 use crate::model::claim::{Assertion, Subject};
-use crate::number::{Enclosure, Extended, Precision, Rational, Rounding};
+use crate::number::Rational;
 use crate::prove::claim::Case;
 use rayon::prelude::*;
 use round::{Find, Round, Style};
@@ -92,47 +94,6 @@ pub struct Hunted {
     pub tried: u64,
     /// The largest share of the claim's larger side that its smaller side reached, in doubles.
     pub closest: Option<f64>,
-}
-
-/// The details of a refutation.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Counterexample {
-    /// The parameters, with the horizon `T` and the dimension `d`.
-    pub parameters: Bindings<Rational>,
-    /// Holds the true ratio on the instance.
-    pub ratio: Option<Enclosure>,
-    /// The instance, unless it is a table of points.
-    pub instance: Option<Instance>,
-}
-
-impl Verified {
-    /// The details, if this is a counterexample to a claim.
-    pub fn counterexample(&self) -> Option<Counterexample> {
-        let Body::Counterexample(parts) = self.body() else { return None };
-        let (claim, parameters, witness) = (&parts.0.claim, parts.0.parameters.clone(), parts.1.witness.as_ref());
-        let instance = witness.and_then(|witness| witness.instance()).cloned();
-        let reached =
-            witness.and_then(|witness| witness.replay_for(&claim.admit(&parameters).ok()?, &parameters, false).ok());
-        let sharp = || {
-            let values = claim.algorithm.parameters().into_keys().filter_map(|name| {
-                Some((
-                    claim.at::<crate::number::Real>(&parameters, Precision::FINE).compiler().named(&name).ok()??,
-                    name,
-                ))
-            });
-            let values: Vec<(Rational, String)> =
-                values.map(|(value, name)| Some((value.exact()?.clone(), name))).collect::<Option<_>>()?;
-            let policy =
-                claim.algorithm.with(values.iter().map(|(value, name)| (name.as_str(), value.clone()))).ok()?;
-            let options = crate::EvalOptions { time_limit: Duration::from_secs(1), ..Default::default() };
-            Some(crate::evaluate(instance.as_ref()?, policy, &options).ok()?.score.ratio)
-        };
-        let from_below = |ratio: &Extended| Enclosure::new(ratio.rounded(12, Rounding::Down), Extended::Infinity);
-        let ratio = reached
-            .map(|reached| sharp().iter().fold(from_below(&reached.ratio), |known, sharp| known.intersection(sharp)));
-        Some(Counterexample { parameters, ratio, instance })
-    }
 }
 
 /// What a hunt reports as it goes.

@@ -134,3 +134,11 @@ fn a_constant_map_is_a_class_too() {
     // With δ = 0 and a delay the algorithm stays at 0, and pays 1 + l times the optimum.
     assert_brackets(&worst(&class("1", "3", "0", 2), &irobd("1")).unwrap(), 4.0, 1e-5, 0.01);
 }
+
+#[test]
+fn witnesses_stay_sharp_when_the_costs_can_be_very_steep() {
+    for l in ["1000", "inf"] {
+        let found = worst(&class("1", l, "2", 0).with_horizon(3).unwrap(), &irobd("1/5")).unwrap();
+        assert!(found.ratio.relative_width() < 1e-3, "{}", found.ratio);
+    }
+}

@@ -5,7 +5,7 @@
 //! inside the class given the points before it.
 
 use super::semidefinite::Solved;
-use super::stage::{Stage, rough};
+use super::stage::{Stage, flatness, rough};
 use crate::certificate::gram::{Basis, Linear};
 use crate::number::{Matrix, Numeric, Real, vector};
 use nalgebra::DMatrix;
@@ -167,6 +167,7 @@ impl Realised {
     /// between any floor and any ceiling is a concave quadratic in the gradient.
     fn settle_sample(&mut self, stage: &Stage<'_>, index: usize, pending: &BTreeSet<Basis>, tightening: f64) {
         let (samples, own) = (&stage.step.samples, Basis::Gradient(index));
+        let flatness = flatness(stage.step.class).approx();
         let push = samples[index].point.0.get(&own).map_or(0.0, Real::approx);
         for _ in 0..NUDGES {
             let gradient = self.at(&samples[index].gradient);
@@ -177,8 +178,8 @@ impl Realised {
                 .filter(|(other, _)| *other != index && !pending.contains(&Basis::Gradient(*other)))
             {
                 let (step, theirs) = (self.at(&samples[index].point.minus(&sample.point)), self.at(&sample.gradient));
-                let (turn, room) =
-                    (vector::difference(&gradient, &theirs), tightening / 64.0 * vector::norm_squared(&step));
+                let turn = vector::difference(&gradient, &theirs);
+                let room = tightening / 64.0 * (flatness * vector::norm_squared(&step) + vector::norm_squared(&turn));
                 let (value, bend) = (self.values[&other], vector::norm_squared(&turn) / 2.0 + room);
                 let (low, high) =
                     (value + vector::dot(&theirs, &step) + bend, value + vector::dot(&gradient, &step) - bend);

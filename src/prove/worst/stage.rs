@@ -56,6 +56,11 @@ fn pairs(count: usize) -> impl Iterator<Item = (usize, usize)> {
     (0..count).flat_map(|a| (0..a).map(move |b| (b, a)))
 }
 
+/// m/l. Tightening φ by this much of a squared distance raises m by a share of m, not of l.
+pub fn flatness(class: &Class<Real>) -> Real {
+    class.l.as_ref().and_then(|l| class.m.over(l).ok()).unwrap_or_else(Real::zero)
+}
+
 /// Every inequality among the step's points, each with its spread.
 fn facts(step: &Step<'_, Real>) -> Result<Vec<Constraint<Real>>> {
     let mut facts = Vec::new();
@@ -80,7 +85,8 @@ fn facts(step: &Step<'_, Real>) -> Result<Vec<Constraint<Real>>> {
         facts.extend((a.lag == b.lag).then(|| {
             (
                 Fact::Interpolation(a.names[0].clone(), b.names[0].clone()),
-                Form::square(Real::int(1), a.point.minus(&b.point)),
+                Form::square(flatness(step.class), a.point.minus(&b.point))
+                    .plus(Form::square(Real::int(1), a.gradient.minus(&b.gradient))),
             )
         }));
     }
