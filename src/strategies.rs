@@ -1,4 +1,4 @@
-//! [proptest] strategies, for testing your own controller against iROBD and the optimum.
+//! Strategies for proptest, to test your own controller against iROBD and the optimum.
 //!
 //! ```
 //! use proptest::prelude::*;
